@@ -28,6 +28,9 @@ class Model(Protocol):
 
     def deck(self) -> str: ...
 
+    def __hash__(self) -> int:
+        """Equal models share one solve."""
+
 
 def find_solver() -> str:
     named = os.environ.get(SETTING)
