@@ -10,10 +10,15 @@ Ints = NDArray[np.integer[Any]]
 Bools = NDArray[np.bool_]
 
 
+def magnitude(vectors: Floats) -> Floats:
+    """Along the last axis. On many short vectors, several times as fast as `linalg.norm`."""
+    return np.sqrt(np.einsum("...i,...i->...", vectors, vectors))
+
+
 def unit_vector(vector: ArrayLike) -> Floats:
     """Vectors along the last axis, scaled to length 1."""
     array = np.asarray(vector, dtype=float)
-    return array / np.linalg.norm(array, axis=-1, keepdims=True)
+    return array / magnitude(array)[..., None]
 
 
 def expand_ranges(starts: Ints, counts: Ints) -> tuple[Ints, Ints]:

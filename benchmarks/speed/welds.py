@@ -72,8 +72,8 @@ def section():
         for method in JOBS:
             assess, read = prepare(Path(name) / method, method, WELDS)
             tenth, _ = prepare(Path(name) / f"{method}-tenth", method, WELDS // 10)
-            ours, theirs, small = best_times(assess, read, tenth, repeats=3)
-            cpu = best_times(assess, read, repeats=3, clock=time.process_time)
+            ours, theirs, small = best_times(assess, read, tenth)
+            cpu = best_times(assess, read, clock=time.process_time)
             most, least = peak_memory(assess) / 1e6, peak_memory(tenth) / 1e6
             for what, own, other, unit, target in (
                 ("time, against `pandas.read_csv`", ours, theirs, "s", 3),
@@ -90,9 +90,10 @@ def section():
         f"`bolt_tcd.assess` on {WELDS} lines of {SEGMENTS} segments under {CASES} load cases, half "
         "of them curved: from reading the synthetic loads to having every table, curves included, "
         "in memory. Writing the output folder is not counted. `enlo-sed` reads one CSV and `tfa` "
-        "two. Memory is the peak that `tracemalloc` sees, and times are the best of three, by the "
-        "wall clock unless they say CPU. Recent pandas reads a large file on several cores, and "
-        "the assessment uses one, so the first ratio rises with the cores that are free.\n\n"
+        "two. Memory is the peak that `tracemalloc` sees, and times are the best of five, by the "
+        "wall clock unless they say CPU. Both pandas and the assessment use several "
+        "cores, but a smaller part of the assessment can, so the first ratio may be higher on a "
+        "machine with more of them.\n\n"
         + markdown_table(("Measure", "bolt_tcd", "Against", "Ratio", "Target", "Met"), rows)
         + "\n\nThe whole `tcd assess` command for `enlo-sed`, which also writes the million rows "
         f"of curves, the workbook and the report, takes {whole.seconds:.2g} s and "

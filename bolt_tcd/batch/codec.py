@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from bolt_tcd.stages.deferred import Picked, Repeated
+
 _SCALARS = (type(None), bool, int, float, str)
 
 
@@ -27,6 +29,8 @@ def encode(value: Any) -> bytes:
             return [type(item).__name__, *map(tagged, item)]
         if isinstance(item, Path):
             return ["path", str(item)]
+        if isinstance(item, Picked | Repeated):
+            return tagged(np.asarray(item))
         if isinstance(item, np.ndarray) and item.dtype.kind == "O":
             if item.size and set(map(type, item.flat)) == {str}:
                 # A name is often repeated for each point of a curve.

@@ -20,10 +20,6 @@ from bolt_tcd.errors import InputError
 _GRACE_SECONDS = 3
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class _Lane:
     """A pool of one, so that a worker's death breaks its own task alone."""
 

@@ -71,6 +71,7 @@ class Runner:
         cases = [list(self._cases(*pair)) for pair in zip(job.assessments, materials, strict=True)]
         items = [item for own in cases for item in own if isinstance(item, Item)]
         self.reused = self._resolve(items, "Assessing")
+        self._own_worker.close_files()
         self._observer.begin("Making tables")
         assessed = [
             self._assembled(*each) for each in zip(job.assessments, materials, cases, strict=True)

@@ -24,6 +24,7 @@ from bolt_tcd.job.load import load_job
 from bolt_tcd.job.model import Job
 from bolt_tcd.report.model import Run
 from bolt_tcd.stages.registry import SCHEMAS
+from bolt_tcd.threads import allowing, spare_threads, usable_cores
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,8 @@ def execute(
     baseline = read_results(settings.baseline) if settings.baseline and not in_place else None
 
     with ExitStack() as stack:
+        # Workers do not inherit this, and keep to one thread each.
+        stack.enter_context(allowing(spare_threads()))
         place = out.absolute() if out else Path(stack.enter_context(tempfile.TemporaryDirectory()))
         site = Site(home, place / MODELS, settings.cache, fingerprints.hashing)
         folder = cache = None
@@ -106,7 +109,7 @@ def _workers(settings: Settings, observer: Observer) -> Workers | None:
         return Cluster(settings.scheduler, settings.wait, observer.say)
     if settings.jobs == 1:
         return None
-    from bolt_tcd.batch.processes import Processes, usable_cores
+    from bolt_tcd.batch.processes import Processes
 
     count = settings.jobs or usable_cores()
     return Processes(count) if count > 1 else None

@@ -90,6 +90,10 @@ class Worker:
                     value = contained(partial(work, self._context))
                 yield self._finished([item], [value], inputs)
 
+    def close_files(self) -> None:
+        """Frees the meshes and tables that it holds for later specimens."""
+        self._context = Context(self._context.workdir, self._context.reuse)
+
     def _together(self, stage: Stage[Any, Any], items: list[Item]) -> list[Done] | None:
         cases = [item.subject for item in items if isinstance(item.subject, Case)]
         if not cases or not takes_batches(stage):

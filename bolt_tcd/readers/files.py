@@ -56,9 +56,14 @@ def check_file(path: Path, most_bytes: int | None = None) -> int:
 
 
 def read_head(path: Path, size: int = 65_536) -> bytes:
+    return read_range(path, 0, size)
+
+
+def read_range(path: Path, start: int, end: int) -> bytes:
     check_file(path)
     with _reporting(path), path.open("rb") as stream:
-        return stream.read(size)
+        stream.seek(start)
+        return stream.read(end - start)
 
 
 def read_bytes(path: Path, most_bytes: int = limits.TEXT_BYTES) -> bytes:

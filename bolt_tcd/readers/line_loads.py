@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bolt_tcd.arrays import Bools, Floats, Ints, expand_ranges, format_point
+from bolt_tcd.arrays import Bools, Floats, Ints, expand_ranges, format_point, magnitude
 from bolt_tcd.errors import InputError, listing, suggest
 from bolt_tcd.mechanics.welds.lines import Lines
 from bolt_tcd.readers.files import naming
@@ -59,7 +59,7 @@ class LoadTable:
         self._known = _optional_columns(table)
         weld, self.welds = _labels(table, _WELD, "")
         self._case, self.cases = _labels(table, _CASE, "1")
-        self._order = np.argsort(weld.astype(int) * len(self.cases) + self._case, kind="stable")
+        self._order = np.argsort(weld * len(self.cases) + self._case, kind="stable")
         self.sizes = np.bincount(weld)  # rows of each weld
         self._ends = np.cumsum(self.sizes)
         self._index = {name: index for index, name in enumerate(self.welds)}
@@ -78,7 +78,8 @@ class LoadTable:
             rows, counts, cases = self._rows(welds, cases)
             points = self._same_nodes(rows, cases)
             keep, repeats = self._without_repeats(rows, points, counts)
-            rows, points, counts = rows.compress(keep, axis=1), points[keep], counts - repeats
+            if repeats.any():
+                rows, points, counts = rows.compress(keep, axis=1), points[keep], counts - repeats
             self._check_distinct(rows[0], counts)
             loops, warnings = _closure(points, counts, order, closed, repeats)
             lines = Lines(points, counts, loops, order)
@@ -99,8 +100,11 @@ class LoadTable:
             [self._order[self._ends[i] - self.sizes[i] : self._ends[i]] for i in chosen]
         )
         weld, width = np.repeat(np.arange(len(welds)), self.sizes[chosen]), len(self.cases)
-        counts = np.bincount(weld * width + self._case.take(rows), minlength=len(welds) * width)
-        starts, counts = (np.cumsum(counts) - counts).reshape(-1, width), counts.reshape(-1, width)
+        # The rows are in order of weld, then case.
+        bounds = np.searchsorted(
+            weld * width + self._case.take(rows), np.arange(len(welds) * width + 1)
+        )
+        starts, counts = bounds[:-1].reshape(-1, width), np.diff(bounds).reshape(-1, width)
         held = {self.cases[code]: code for code in np.flatnonzero(counts.any(axis=0))}
         for name in wanted or ():
             if name not in held:
@@ -120,8 +124,10 @@ class LoadTable:
     def _same_nodes(self, rows: Ints, cases: Sequence[str]) -> Floats:
         points = np.column_stack([column[rows[0]] for column in self._points])
         moved = np.zeros(rows.shape, dtype=bool)
-        for column, first in zip(self._points, points.T, strict=True):
-            moved |= np.abs(column.take(rows) - first) > 1e-3 + 1e-5 * np.abs(first)
+        for column in self._points:
+            own = column.take(rows)
+            if (own != own[0]).any():
+                moved |= np.abs(own - own[0]) > 1e-3 + 1e-5 * np.abs(own[0])
         if moved.any():
             case, node = np.argwhere(moved)[0]
             raise self._fault(
@@ -181,7 +187,7 @@ def _labels(table: Table, names: Sequence[str], default: str) -> tuple[Ints, lis
     if "" in texts:
         row = int((codes == texts.index("")).argmax())
         raise column.fault("this cell is blank", "name it in every row", row)
-    return codes, texts
+    return codes.astype(int, copy=False), texts
 
 
 def _mixed_units(table: Table, by_kind: Mapping[Dimension, Sequence[Column]]) -> list[str]:
@@ -218,7 +224,7 @@ def _closure(
     if stated is not None:
         return np.full(len(counts), stated), warnings
     first, last = np.cumsum(counts) - counts, np.cumsum(counts) - 1
-    steps = np.linalg.norm(np.diff(points, axis=0, append=points[:1]), axis=1)
+    steps = magnitude(np.diff(points, axis=0, append=points[:1]))
     steps[last] = 0
     gap = np.linalg.norm(points[last] - points[first], axis=1)
     longest, length = np.maximum.reduceat(steps, first), np.add.reduceat(steps, first)

@@ -23,6 +23,8 @@ def summarise(rows: pd.DataFrame, by: tuple[str, ...] = ("path", "criterion")) -
     Rows with no test, and error rows, are not counted. `cov` uses the sample standard deviation.
     """
     rows = rows.reindex(columns=["status", "group", *by, "test_over_pred"])
+    # A row with no test only puts its group on the list, and one of each kind does that.
+    rows = rows[rows["test_over_pred"].notna() | ~rows.duplicated()]
     ratio = rows["test_over_pred"].astype(float).where(rows["status"] != "error")
     error = (ratio - 1) * 100
     labels = rows[["group", *by]].astype(object)

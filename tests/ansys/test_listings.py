@@ -8,7 +8,7 @@ import pytest
 from bolt_tcd.errors import InputError
 from bolt_tcd.fe.stress import principal, von_mises
 from bolt_tcd.readers.ansys import printout
-from bolt_tcd.readers.ansys.listing_table import read_listing
+from bolt_tcd.readers.ansys.listing_table import is_listing
 from bolt_tcd.readers.curve import read_curve
 from bolt_tcd.readers.registry import ReadOptions, open_result
 from bolt_tcd.readers.tables.read import read_table
@@ -318,7 +318,7 @@ def test_paths_are_curves(name, has_units):
 
 def test_mechanical_paths_are_left_to_the_table_reader():
     path = FOLDER / "hole_path.txt"
-    assert read_listing(path, path.read_text(), TableOptions()) is None
+    assert not is_listing(path.read_text())
     text = "S (mm)\tX Coordinate (mm)\tY Coordinate (mm)\tZ Coordinate (mm)\tNormal Stress (GPa)\n"
     curve, _ = read_curve(saved(text + "0,\t3,\t0,\t0,\t0,3\n1,5e-001\t3,15\t0,\t0,\t0,25\n"))
     assert (curve.distance.tolist(), curve.stress.tolist()) == ([0, 0.15], [300, 250])

@@ -1,11 +1,15 @@
 """Tables of nodal loads: their forms, many welds and cases in one, and their faults."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
 
+import bolt_tcd
 from bolt_tcd.stages.welds import tabulate
 from bolt_tcd.stages.welds.enlo_sed import STAGE
+from tests.batch.jobs import reused
 from tests.support import tcd, write
 from tests.support.forms import FORMS, save
 from tests.welds.lines import SHAPES, X, Y, Z, along_y, consistent, enlo, frame, only, run, saved
@@ -69,6 +73,33 @@ def test_many_welds_and_cases(batch, monkeypatch):
         assert list(rows["s_enlo_MPa"]) == pytest.approx([expected[key] for key in keys])
     assert list(tables.results["governing"]) == [False] * 13 + [True]
     assert list(tables["lines"]["segments"]) == list(range(4, 11))
+
+
+@pytest.mark.parametrize("method", ["enlo-sed", "tfa"])
+def test_threads_and_the_cache_change_no_table(method, monkeypatch):
+    monkeypatch.setattr(tabulate, "_BATCH_ROWS", 20)
+    monkeypatch.setattr("bolt_tcd.batch.stack._WORTH_A_THREAD", 0)
+    table = many_welds().assign(fz=lambda t: t["my"] / 7)
+    table = table.drop(table.index[table["weld"] == "W5"][-1])
+    keys = (
+        {"loads": "t.csv", "into": X} if method == "enlo-sed" else {"shell": "t.csv", "throat": 3}
+    )
+    table.to_csv("t.csv", index=False)
+
+    def on(threads):
+        monkeypatch.setattr("bolt_tcd.batch.session.spare_threads", lambda: threads)
+        return run(method, normal=Z, **keys)
+
+    alone, shared = on(1), on(3)
+    assert list(alone.results["status"] == "error") == [False] * 8 + [True] + [False] * 4
+    for name in alone:
+        pd.testing.assert_frame_equal(shared[name], alone[name], check_exact=True)
+
+    table[table["weld"] != "W5"].to_csv("t.csv", index=False)  # an error is never cached
+    fresh, cached = (bolt_tcd.assess("job.yaml", out="out", report=False) for _ in range(2))
+    assert reused(Path("out")) == 1
+    for name in fresh:
+        pd.testing.assert_frame_equal(cached[name], fresh[name], check_exact=True)
 
 
 def test_curves_can_be_kept_to_each_lines_worst_case():

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bolt_tcd.arrays import Bools, Floats, Ints, expand_ranges, format_point
+from bolt_tcd.arrays import Bools, Floats, Ints, expand_ranges, format_point, magnitude
 from bolt_tcd.errors import InputError
 
 # The slopes of the shape functions at an edge's nodes, and by order the weights of those nodes.
@@ -78,18 +78,19 @@ class Lines:
 
     @cached_property
     def _slopes(self) -> Floats:
+        """At each segment's nodes; a linear segment has one for both."""
         if self.order == 1:
-            return np.repeat(np.diff(self._places, axis=1), 2, axis=1)
+            return np.diff(self._places, axis=1)
         return _QUADRATIC_SLOPES @ self._places
 
     @cached_property
     def _stretch(self) -> Floats:
-        return np.sqrt(dot(self._slopes, self._slopes))
+        return magnitude(self._slopes)
 
     @cached_property
     def tangents(self) -> Floats:
         """At each segment's nodes, (segments, order + 1, 3)."""
-        return self._slopes / self._stretch[..., None]
+        return np.broadcast_to(self._slopes / self._stretch[..., None], self._places.shape)
 
     @cached_property
     def weights(self) -> Floats:
@@ -103,7 +104,7 @@ class Lines:
 
     @cached_property
     def lengths(self) -> Floats:
-        return self.weights.sum(axis=1)
+        return np.einsum("sk->s", self.weights)
 
     @cached_property
     def totals(self) -> Floats:
@@ -150,8 +151,7 @@ class Lines:
                 "list the corner and midside nodes by turns, from a corner",
             )
         corners = self._places
-        steps = np.diff(corners, axis=1)
-        steps = np.sqrt(dot(steps, steps))
+        steps = self._stretch if self.order == 1 else magnitude(np.diff(corners, axis=1))
         tiny = 1e-9 * self.sums(steps.sum(axis=1))[self.line]
         _refuse(steps.min(axis=1) <= tiny, corners[:, 1], "two nodes coincide", "merge them")
         if self.order == 2:
@@ -164,8 +164,9 @@ class Lines:
             )
         before, after = self.joints
         _refuse(
-            dot(self.tangents[before, -1], self.tangents[after, 0]) < _HAIRPIN,
-            corners[after, 0],
+            dot(self.tangents[:, -1].take(before, 0), self.tangents[:, 0].take(after, 0))
+            < _HAIRPIN,
+            corners[:, 0].take(after, 0),
             "the line doubles back",
             "list the nodes in order along it",
         )

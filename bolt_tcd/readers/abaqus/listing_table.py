@@ -12,6 +12,7 @@ from bolt_tcd.units import is_unit
 
 _MISSING = "NoValue"
 _START = re.compile(r"\A(?: *\n)*+(?: {16}.*\n){0,12}? {4,}+X {2,}+\S.*\n *\n *+[-+]?\.?\d")
+_OTHER_REPORT = re.compile(r"\s*\*{20,}\n(Field Output|Probe Values) Report")
 _X_LINE = re.compile(r" {4,}+X {2,}+\S")
 _PIECE = re.compile(r"\S+(?: \S+)*")
 _ROW = re.compile(r" *[-+]?\.?\d")
@@ -28,12 +29,14 @@ class _Curves:
     rows: dict[int, str] = field(default_factory=dict)  # by line number
 
 
-def read_listing(path: Path, text: str, options: TableOptions) -> Table | None:
-    if re.match(r"\s*\*{20,}\n(Field Output|Probe Values) Report", text):
+def is_listing(head: str) -> bool:
+    return bool(_OTHER_REPORT.match(head) or _START.match(head))
+
+
+def read_listing(path: Path, text: str, options: TableOptions) -> Table:
+    if _OTHER_REPORT.match(text):
         remedy = "give a field report as result:, or write the path with Report > XY"
         raise InputError("this is a report of Abaqus, but not of XY data", remedy)
-    if not _START.match(text):
-        return None
     found = list(_tables(text))
     names = [_names(curves) for curves in found]
     every = ["X", *(name for own in names for name in own)]

@@ -17,9 +17,11 @@ _MOST_LINE_NODES = 10_000
 _SELECT_LINE = "select the nodes of one line, or give PRESOL,FORC as result: with a mesh:"
 
 
-def read_listing(path: Path, text: str, options: TableOptions) -> Table | None:
-    if not SIGNATURE.search(text, 0, 65_536):
-        return None
+def is_listing(head: str) -> bool:
+    return bool(SIGNATURE.search(head, 0, 65_536))
+
+
+def read_listing(path: Path, text: str, options: TableOptions) -> Table:
     printout = Printout(text)
     paths, loads = (
         [part for part in printout.parts if part.heading.field == field]

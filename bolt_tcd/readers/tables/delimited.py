@@ -3,18 +3,15 @@
 import csv
 import io
 import re
-import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 from pathlib import Path
-from typing import Any
-
-import numpy as np
 
 from bolt_tcd.errors import InputError
 from bolt_tcd.numerals import Decimal, looks_numeric
+from bolt_tcd.readers.tables.bulk import read_columns
 from bolt_tcd.readers.tables.layout import (
     Layout,
     Row,
@@ -25,43 +22,45 @@ from bolt_tcd.readers.tables.layout import (
     table_decimal,
 )
 from bolt_tcd.readers.tables.table import Table, TableOptions
+from bolt_tcd.readers.tables.text import Text
 from bolt_tcd.units import is_unit
 
 _DELIMITERS = "\t;|, "  # in order of preference, where several fit as well
-_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 200, 200_000
+_SAMPLE_ROWS = 200
 _WORD = re.compile(r'"([^"]*)"|(\[[^\]]*\]|[^ \t]+)')
 
 
 def read_delimited(
-    path: Path, text: str, options: TableOptions, expect: Sequence[str], labels: Sequence[str]
+    path: Path, text: Text, options: TableOptions, expect: Sequence[str], labels: Sequence[str]
 ) -> Table:
-    stated = options.delimiter
-    if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own
-        stated, text = stated or hint[1], text[hint.end() - 1 :]
-    whole = len(text) <= _SAMPLE_CHARACTERS
-    sample = text if whole else text[: text.rfind("\n", 0, _SAMPLE_CHARACTERS) + 1]
-    delimiter, head, layout = _best_fit(path, sample, stated, expect)
-    if delimiter == "," and options.decimal == "," and '"' not in text:
+    stated, sample, start = options.delimiter, text.head(), 0
+    if hint := re.match(r'"?sep=(.)"?\n', sample):  # Excel's own
+        stated, start = stated or hint[1], hint.end() - 1
+    delimiter, head, layout = _best_fit(path, sample[start:], stated, expect)
+    if delimiter == "," and options.decimal == "," and not text.holds('"'):
         options = replace(options, decimal=None)  # no cell can hold a comma
     # Semicolons go with decimal commas, so there a lone '18.800' may well mean 18800.
     default: Decimal = "unknown" if delimiter == ";" else "."
 
     def as_typed() -> Table:
-        return build_table(path, list(_rows(path, text, delimiter)), layout, options, default)
+        rows = list(_rows(path, text.whole()[start:], delimiter))
+        return build_table(path, rows, layout, options, default)
 
-    if whole or layout.first >= len(head):
+    if text.is_short or layout.first >= len(head):
         return as_typed()
-    blank_end = text[-4096:][len(text[-4096:].rstrip()) :]
-    last_line = text.count("\n") - blank_end.count("\n") + 1
-    check_size(path, last_line, len(layout.headers))
+    headers, lines = layout.headers, range(head[layout.first][0], sum(text.line_counts) + 1)
+    check_size(path, lines.stop - 1, len(headers))
     sampled = chain.from_iterable(cells for _, cells in head[layout.first :])
     decimal = table_decimal(sampled, options, default)
-    lines = range(head[layout.first][0], last_line + 1)
-    cells = _by_pandas(text, delimiter, decimal, lines, layout, options, labels)
+    if decimal == "unknown":
+        return as_typed()
+    names = [*labels, *(options.columns[name] for name in labels if name in options.columns)]
+    kept = [i for i, h in enumerate(headers) if any(h.unit_as(n) is not None for n in names)]
+    cells = read_columns(text, lines.start, len(headers), (delimiter, decimal[-1]), kept)
     if cells is None:
         return as_typed()
     header_line = layout.header_row[0] if layout.header_row else None
-    return Table(path, layout.headers, cells, lines, options, decimal, header_line, as_typed)
+    return Table(path, headers, cells, lines, options, decimal, header_line, as_typed)
 
 
 def _best_fit(
@@ -128,53 +127,3 @@ def _words(line: str) -> list[str]:
         else:
             joined.append(word)
     return joined
-
-
-def _by_pandas(
-    text: str,
-    delimiter: str,
-    decimal: Decimal,
-    lines: range,
-    layout: Layout,
-    options: TableOptions,
-    labels: Sequence[str],
-) -> list[Any] | None:
-    """The columns of a large, tidy table, quickly; None if anything in it needs a closer look."""
-    import pandas as pd
-
-    if decimal == "unknown":
-        return None
-    names = [*labels, *(options.columns[name] for name in labels if name in options.columns)]
-    kept = [i for i, h in enumerate(layout.headers) if any(h.unit_as(n) is not None for n in names)]
-    stream = io.BytesIO(text.encode())
-    for _ in range(lines.start - 1):
-        stream.readline()
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("error")
-            frame = pd.read_csv(
-                stream,
-                sep=r"\s+" if delimiter == " " else delimiter,
-                decimal=decimal[-1],
-                header=None,
-                dtype=dict.fromkeys(kept, "category"),
-                na_filter=False,
-            )
-    except (ValueError, Warning):
-        return None
-    if frame.shape != (len(lines), len(layout.headers)):
-        return None
-    cells: list[Any] = []
-    for _, column in frame.items():
-        if column.dtype.kind in "if":
-            cells.append(column.to_numpy(dtype=float))
-            if not np.isfinite(cells[-1]).all():
-                return None
-        else:
-            values = pd.Categorical(column)
-            texts = values.categories
-            if not all(isinstance(t, str) and t == t.strip() and t[:1] != "#" for t in texts):
-                return None
-            cells.append(values)
-    # With no column of numbers, a repeated header or a footer would have passed for data.
-    return cells if any(isinstance(column, np.ndarray) for column in cells) else None

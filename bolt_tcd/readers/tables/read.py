@@ -5,13 +5,14 @@ from importlib import import_module
 from pathlib import Path
 
 from bolt_tcd import limits
-from bolt_tcd.readers.files import decode, naming, read_bytes
+from bolt_tcd.readers.files import check_file, naming, read_bytes, read_head
 from bolt_tcd.readers.tables.delimited import read_delimited
 from bolt_tcd.readers.tables.table import Table, TableOptions
+from bolt_tcd.readers.tables.text import open_text
 from bolt_tcd.readers.tables.workbook import is_workbook, read_workbook
 
-# Each module gives `read_listing(path, text, options) -> Table | None`: None if the text is not
-# one of its solver's listings, which it tells from the text's start.
+# Each module gives `is_listing(head)`, which tells one of its solver's listings from the text's
+# start, and `read_listing(path, text, options) -> Table`.
 LISTINGS = ("ansys.listing_table", "abaqus.listing_table")
 
 
@@ -24,15 +25,14 @@ def read_table(
     """`expect` holds the column names that mark the header; `labels`, those that hold text."""
     options = options or TableOptions()
     expect = [*expect, *labels, *options.columns.values()]
-    data = read_bytes(path, limits.TABLE_BYTES)
+    size = check_file(path, limits.TABLE_BYTES)
     with naming(path):
-        if is_workbook(data):
-            return read_workbook(path, data, options, expect)
-        text = decode(data, path, options.encoding, names=bool(labels))
-        del data
+        if is_workbook(read_head(path, 8)):
+            return read_workbook(path, read_bytes(path), options, expect)
+        text = open_text(path, size, options.encoding, names=bool(labels))
         for name in LISTINGS:
             module = import_module(f"bolt_tcd.readers.{name}")
-            table: Table | None = module.read_listing(path, text, options)
-            if table is not None:
+            if module.is_listing(text.head()):
+                table: Table = module.read_listing(path, text.whole(), options)
                 return table
         return read_delimited(path, text, options, expect, labels)

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -28,6 +28,7 @@ class TableOptions:
     decimal_is_default: bool = False  # it gives way to the mark that the cells show
 
 
+@lru_cache(1024)
 def plain_name(text: str) -> str:
     return re.sub(r"[\s_-]+", "_", text.strip()).strip("_")
 
@@ -79,14 +80,19 @@ class Column:
     def labels(self) -> tuple[Ints, list[str]]:
         """A code for each row, and the distinct texts in order of first appearance."""
         cells = self.table.cells[self.index]
-        if hasattr(cells, "factorize"):
-            codes, names = cells.factorize()
-            return codes, list(names)
+        if hasattr(cells, "categories"):
+            # Rows of one name mostly stand together, so the starts of their runs tell the order.
+            starts = np.flatnonzero(np.diff(cells.codes, prepend=cells.codes[:1] - 1))
+            codes, names = cells[starts].factorize()
+            return codes.repeat(np.diff(starts, append=len(cells))), list(names)
         seen: dict[str, int] = {}
         return np.array([seen.setdefault(text, len(seen)) for text in self.texts()], int), [*seen]
 
     def numbers(self, dimension: Dimension = NUMBER, blank: float | None = None) -> Floats:
-        """Finite numbers in the program's units. An empty cell is `blank`, or else an error."""
+        """Finite numbers in the program's units. An empty cell is `blank`, or else an error.
+
+        They may be the table's own array, and are then read-only.
+        """
         system = self.table.options.units
         row = None
         try:
@@ -94,7 +100,11 @@ class Column:
             factor = dimension.factor(self.unit) if self.unit else bare
             cells = self.table.cells[self.index]
             if isinstance(cells, np.ndarray):
-                return cells * factor
+                if factor != 1:
+                    return cells * factor
+                shared = np.asarray(cells, float).view()
+                shared.flags.writeable = False
+                return shared
             values = np.empty(len(cells))
             for row, text in enumerate(cells):
                 values[row] = (
@@ -108,10 +118,10 @@ class Column:
 
     def integers(self) -> Ints:
         values = self.numbers()
-        wrong = np.flatnonzero((values != np.round(values)) | (np.abs(values) > 2**53))
-        if len(wrong):
+        whole = values.clip(-(2**53), 2**53).astype(np.int64)
+        if len(wrong := np.flatnonzero(values != whole)):
             raise self.fault(f"{values[wrong[0]]:g} is not a whole number", row=int(wrong[0]))
-        return values.astype(np.int64)
+        return whole
 
     def fault(self, cause: str, remedy: str | None = None, row: int | None = None) -> InputError:
         line = self.table.header_line if row is None else int(self.table.lines[row])

@@ -16,10 +16,11 @@ from bolt_tcd.readers.line_loads import LineLoads
 from bolt_tcd.stages.base import Case, Outcome, Prepared
 from bolt_tcd.stages.context import Context
 from bolt_tcd.stages.rows import modulus_warnings
+from bolt_tcd.stages.sed.core import WeldCore
 from bolt_tcd.stages.welds.enlo_keys import EnloMaterial, EnloSpecimen
 from bolt_tcd.stages.welds.fatigue_keys import FatigueOptions
 from bolt_tcd.stages.welds.life import band_warnings, compare_governing, find_lives
-from bolt_tcd.stages.welds.loading import plan_loading
+from bolt_tcd.stages.welds.loading import combine, plan_loading
 from bolt_tcd.stages.welds.mesh_lines import MeshLine
 from bolt_tcd.stages.welds.series import WeldStage
 from bolt_tcd.stages.welds.sources import TableLines, at_segment, size, stated_axes
@@ -98,8 +99,9 @@ class EnloSedStage(WeldStage[EnloSpecimen, EnloMaterial]):
 
     def assess(self, case: Case[EnloSpecimen, EnloMaterial], context: Context) -> Outcome:
         keys, toes = case.specimen, Toes(case.specimen, context)
+        threaded = not (keys.variable or isinstance(keys.xi, WeldCore))
         outcome = in_batches(
-            toes.source, lambda names: _assess(*toes.load(names), case, context), keys.id
+            toes.source, lambda names: _assess(*toes.load(names), case, context), threaded, keys.id
         )
         compare_governing(outcome.rows, keys, "sed_Nmm_mm3", keys.reference_sed)
         return outcome
@@ -125,7 +127,11 @@ def _assess(
     roots = np.stack([toe.energy_roots(stresses, weights * f[:, None], modulus) for f in flips], -1)
     roots = roots.reshape(*roots.shape[:2], -1)
     lives = find_lives(
-        keys, loading, lambda f: ((f @ roots) ** 2).sum(axis=0), keys.band.line(), signed=roots[0]
+        keys,
+        loading,
+        lambda f: (combine(f, roots) ** 2).sum(axis=0),
+        keys.band.line(),
+        signed=roots[0],
     )
     findings = Findings(keys, found, loading, lives, lives.peaks(lines.first_segment * len(signs)))
 

@@ -27,6 +27,12 @@ class Loading:
     repeated: bool = True
 
 
+def combine(factors: Floats, values: Floats) -> Floats:
+    """From (..., cases read, items) to (..., combinations, items). It may be `values` itself."""
+    as_read = np.array_equal(factors, np.eye(factors.shape[-1]))
+    return values if as_read else factors @ values
+
+
 def chosen_cases(keys: FatigueKeys) -> list[str] | None:
     """Those that `cases` names; None for all, or where the key is left out."""
     if keys.cases is None or [name.casefold() for name in keys.cases] == ["all"]:

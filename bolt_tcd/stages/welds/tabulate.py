@@ -1,10 +1,10 @@
 """From arrays over many lines and load cases to rows, with each line's faults kept its own."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import pairwise
-from typing import Protocol, TypeVar
+from functools import cached_property, partial
+from itertools import chain, pairwise
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -12,10 +12,12 @@ from bolt_tcd.arrays import Bools, Floats, Ints, expand_ranges
 from bolt_tcd.errors import InputError, listing
 from bolt_tcd.readers.line_loads import LineLoads
 from bolt_tcd.stages.base import Columns, Outcome, Row
+from bolt_tcd.stages.deferred import Picked, Repeated
 from bolt_tcd.stages.rows import assessed, failed
 from bolt_tcd.stages.welds.life import Lives, verdict
 from bolt_tcd.stages.welds.line_keys import LineKeys
-from bolt_tcd.stages.welds.loading import Loading
+from bolt_tcd.stages.welds.loading import Loading, combine
+from bolt_tcd.threads import side_by_side
 
 _BATCH_ROWS = 100_000  # of a table: enough to spread numpy's overhead, and to stay in the cache
 _RESULTANTS = [f"resultant_{k}{a}_{u}" for k, u in (("f", "N"), ("m", "Nmm")) for a in "xyz"]
@@ -32,21 +34,21 @@ class Source(Protocol):
 
 
 def _attempts(
-    source: Source, work: Callable[[Sequence[str]], T]
-) -> Iterator[tuple[Sequence[str], T | InputError]]:
+    source: Source, work: Callable[[Sequence[str]], T], threaded: bool = False
+) -> list[tuple[Sequence[str], T | InputError]]:
     """Works on many lines at a time. A batch that fails is halved until the fault stands alone."""
-    cuts = np.flatnonzero(np.diff(np.cumsum(source.sizes) // _BATCH_ROWS)) + 1
-    bounds = zip([0, *cuts], [*cuts, len(source.names)], strict=True)
-    waiting = [source.names[start:end] for start, end in bounds][::-1]
-    while waiting:
-        batch = waiting.pop()
+
+    def attempt(batch: Sequence[str]) -> list[tuple[Sequence[str], T | InputError]]:
         try:
-            yield batch, work(batch)
+            return [(batch, work(batch))]
         except InputError as error:
             if len(batch) == 1:
-                yield batch, error
-            else:
-                waiting += [batch[len(batch) // 2 :], batch[: len(batch) // 2]]
+                return [(batch, error.with_traceback(None))]
+        return attempt(batch[: len(batch) // 2]) + attempt(batch[len(batch) // 2 :])
+
+    cuts = np.flatnonzero(np.diff(np.cumsum(source.sizes) // _BATCH_ROWS)) + 1
+    batches = [source.names[start:end] for start, end in pairwise([0, *cuts, len(source.names)])]
+    return list(chain(*(side_by_side(attempt, batches) if threaded else map(attempt, batches))))
 
 
 def faults_of(source: Source, work: Callable[[Sequence[str]], object]) -> list[InputError]:
@@ -66,11 +68,18 @@ def faults_of(source: Source, work: Callable[[Sequence[str]], object]) -> list[I
 
 
 def in_batches(
-    source: Source, work: Callable[[Sequence[str]], Outcome], specimen: str, side: str = ""
+    source: Source,
+    work: Callable[[Sequence[str]], Outcome],
+    threaded: bool,
+    specimen: str,
+    side: str = "",
 ) -> Outcome:
-    """A line with no name takes its specimen's, or that of its side of a double fillet."""
+    """A line with no name takes its specimen's, or that of its side of a double fillet.
+
+    `threaded` is for work that is brief and does not use the Context, which has no lock.
+    """
     outcomes = []
-    for names, outcome in _attempts(source, work):
+    for names, outcome in _attempts(source, work, threaded):
         if isinstance(outcome, InputError):
             outcome = Outcome([failed(outcome, weld=names[0])])
         if side or not names[0]:
@@ -80,12 +89,15 @@ def in_batches(
             for row in outcome.rows:
                 row["weld"] = labels[row["weld"]]
             for parts in outcome.tables.values():
-                parts[:] = [
-                    {**part, "weld": np.array([labels[n] for n in part["weld"]], object)}
-                    for part in parts
-                ]
+                parts[:] = [{**part, "weld": _renamed(part["weld"], labels)} for part in parts]
         outcomes.append(outcome)
     return joined(outcomes)
+
+
+def _renamed(names: Iterable[str] | Repeated, labels: Mapping[str, str]) -> Any:
+    if isinstance(names, Repeated):
+        return Repeated(_renamed(names.values, labels), names.counts)
+    return np.array([labels[name] for name in names], object)
 
 
 def joined(outcomes: Sequence[Outcome]) -> Outcome:
@@ -116,9 +128,7 @@ class Findings:
 
         The row of a spectrum or history holds the largest range at the line's worst point.
         """
-        factors = self.loading.factors
-        as_read = np.array_equal(factors, np.eye(factors.shape[1]))
-        ranges = values if as_read else factors @ values
+        ranges = combine(self.loading.factors, values)
         if self.lives.combination is None:
             return ranges
         largest = self.lives.combination[self.peaks[-1]].T
@@ -133,33 +143,12 @@ class Findings:
         cautions: Sequence[tuple[Bools, str]],
     ) -> Outcome:
         """`along` is by (rows, segments) or by segment; `resultant` is about the centroids."""
-        lines, cases = self.found.lines, self.lives.cases
-        names = list(self.found.names)
+        lines, names = self.found.lines, list(self.found.names)
         about = np.broadcast_to(self.keys.about or lines.centroids, (len(lines), 3))
         force, moment = resultant
         moment = moment + np.cross((lines.centroids - about).T[:, None], force, axis=0)
         columns = {**at_peak, **dict(zip(_RESULTANTS, [*force, *moment], strict=True))}
-        lists = [np.broadcast_to(v, self.peaks.shape).T.ravel().tolist() for v in columns.values()]
-        # Copying a whole row is quicker than growing one.
-        blank = assessed(weld="", case="") | dict.fromkeys(columns)
-        notes: dict[tuple[int, int], list[str]] = {}
-        for where, text in cautions:
-            for row, line in np.argwhere(np.broadcast_to(where, self.peaks.shape)).tolist():
-                notes.setdefault((row, line), []).append(text)
-        rows: list[Row] = []
-        peaks, life = self.peaks.T.ravel().tolist(), self.lives.life(self.peaks).T.ravel().tolist()
-        each = self.lives.values.shape[1] // len(lines.line)  # points to a segment
-        spans = [slice(*ends) for ends in pairwise([*lines.first_segment * each, None])]
-        for index, values in enumerate(zip(*lists, strict=True)):
-            line, row = divmod(index, len(cases))
-            judged, warnings = verdict(
-                self.keys, self.lives, row, peaks[index], life[index], spans[line]
-            )
-            warnings = [*self.found.warnings[line], *notes.get((row, line), ()), *warnings]
-            own = blank | judged
-            own.update(zip(columns, values, strict=True))
-            own["weld"], own["case"] = names[line], cases[row]
-            rows.append(own | assessed(warnings) if warnings else own)
+        rows = self._rows(columns, cautions)
         described = {
             "weld": names,
             "segments": lines.segment_counts,
@@ -171,24 +160,56 @@ class Findings:
         }
         return Outcome(rows, {"curves": self._curves(names, along), "lines": [described]})
 
+    def _rows(self, columns: Arrays, cautions: Sequence[tuple[Bools, str]]) -> list[Row]:
+        found, lives, (count, _) = self.found, self.lives, self.peaks.shape
+
+        def by_row(values: np.ndarray) -> list[Any]:
+            listed: list[Any] = np.broadcast_to(values, self.peaks.shape).T.ravel().tolist()
+            return listed
+
+        notes = [own for own in found.warnings for _ in range(count)]
+        for where, text in cautions:
+            for row, line in np.argwhere(np.broadcast_to(where, self.peaks.shape)).tolist():
+                notes[line * count + row] = [*notes[line * count + row], text]
+        named = {
+            "weld": np.array(found.names, object),
+            "case": np.array(lives.cases, object)[:, None],
+            **columns,
+        }
+        each = lives.values.shape[1] // len(found.lines.line)  # points to a segment
+        spans = [slice(*ends) for ends in pairwise([*found.lines.first_segment * each, None])]
+        places = self.rows, self.peaks, lives.life(self.peaks), np.array(spans)
+        verdicts = map(partial(verdict, self.keys, lives), *map(by_row, places))
+        # Copying a whole row is quicker than growing one.
+        blank, rows = assessed() | dict.fromkeys(named), []
+        cells = zip(*map(by_row, named.values()), strict=True)
+        for values, own, (judged, warnings) in zip(cells, notes, verdicts, strict=True):
+            rows.append(whole := blank | judged)
+            whole.update(zip(named, values, strict=False))
+            if own or warnings:
+                whole.update(assessed([*own, *warnings]))
+        return rows
+
     def _curves(self, names: list[str], along: Arrays) -> list[Columns]:
         if self.keys.curves == "none":
             return []
         lines, lives = self.found.lines, self.lives
         line, row = np.divmod(np.arange(self.peaks.size), len(lives.cases))
-        if self.keys.curves == "worst":
+        every = self.keys.curves != "worst"
+        if not every:
             line, row = np.arange(len(lines)), lives.values[self.rows, self.peaks].argmax(axis=0)
             row = row if self.loading.duty is None else np.full_like(row, len(lives.cases) - 1)
         sizes = lines.segment_counts[line]
         segment = expand_ranges(lines.first_segment[line], sizes)[1]
         flat = (row * len(lines.line)).repeat(sizes) + segment
         values = {"position_mm": lines.positions, **coordinates(lines.middles), **along}
-        piece = {
-            "weld": np.array(names, object)[line].repeat(sizes),
-            "case": np.array(lives.cases, object)[row].repeat(sizes),
-            **{name: v.take(segment if v.ndim == 1 else flat) for name, v in values.items()},
+        piece: Columns = {
+            "weld": Repeated(np.array(names, object)[line], sizes),
+            "case": Repeated(np.array(lives.cases, object)[row], sizes),
+            **{name: Picked(v, segment if v.ndim == 1 else flat) for name, v in values.items()},
         }
-        return [piece]
+        # The worst cases alone should not keep all the others in memory.
+        return [piece if every else {name: np.asarray(v) for name, v in piece.items()}]
 
 
 def coordinates(points: Floats, prefix: str = "") -> dict[str, Floats]:

@@ -18,7 +18,7 @@ from bolt_tcd.stages.context import Context
 from bolt_tcd.stages.welds.fatigue_keys import FatigueOptions
 from bolt_tcd.stages.welds.fillets import Fillets
 from bolt_tcd.stages.welds.life import compare_governing, find_lives
-from bolt_tcd.stages.welds.loading import plan_loading
+from bolt_tcd.stages.welds.loading import combine, plan_loading
 from bolt_tcd.stages.welds.series import WeldStage
 from bolt_tcd.stages.welds.tabulate import (
     Findings,
@@ -80,9 +80,8 @@ class TfaStage(WeldStage[TfaSpecimen, Keys]):
         keys, sides = case.specimen, []
         for side, fillet in keys.fillets.items():
             fillets = Fillets(keys, fillet, context)
-            sides.append(
-                in_batches(fillets.source, partial(_assess, fillets, keys, context), keys.id, side)
-            )
+            work = partial(_assess, fillets, keys, context)
+            sides.append(in_batches(fillets.source, work, not keys.variable, keys.id, side))
         if len(sides) == 2:
             _share(*(side.rows for side in sides))
         outcome = joined(sides)
@@ -106,7 +105,7 @@ def _assess(fillets: Fillets, keys: TfaSpecimen, context: Context, names: Sequen
     windows = Windows.along(lines, keys.window)
     signed = windows.means(tractions.loads[int(by_shear)] / throat)
     constant, variable = (keys.curve.line(each) if keys.curve else None for each in (False, True))
-    lives = find_lives(keys, loading, lambda factors: factors @ signed, constant, variable, signed)
+    lives = find_lives(keys, loading, lambda f: combine(f, signed), constant, variable, signed)
     findings = Findings(keys, found, loading, lives, lives.peaks(2 * lines.first_segment))
 
     force, shear, crossing, moment = findings.combined(tractions.loads, lines.line)

@@ -1,0 +1,78 @@
+"""From the rows of specimens' outcomes to the table `results`, with nothing odd left unsaid."""
+
+from collections.abc import Mapping, Sequence
+from math import isfinite, isnan
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from bolt_tcd.stages.base import Row, Stage
+from bolt_tcd.stages.rows import COMPARISON, LEADING
+
+_RESERVED = ("acceptable", "observed", "governing", "path", "criterion", "life_cycles")
+
+
+def completed(rows: list[Row], warnings: Sequence[Sequence[str]]) -> pd.DataFrame:
+    """`warnings` are those of each row's specimen and material. The rows are changed in place."""
+    results = pd.DataFrame(rows)
+    doubtful = [str(name) for name, column in results.items() if not _surely_finite(column)]
+    lost = False
+    for row, own in zip(rows, warnings, strict=True):
+        odd = [key for key in doubtful if isinstance(v := row.get(key), float) and not isfinite(v)]
+        if row["status"] == "error":
+            continue
+        if missing := odd and [key for key in odd if isnan(row[key])]:
+            lost = True
+            _fail(row, missing)
+        elif odd or own or row["message"] or row.get("acceptable") is False:
+            _warn(row, own, odd)
+    if lost:
+        return pd.DataFrame(rows)
+    return results.assign(**{key: [row[key] for row in rows] for key in ("status", "message")})
+
+
+def _surely_finite(column: pd.Series) -> bool:
+    if column.dtype == float:
+        return bool(np.isfinite(column.to_numpy()).all())
+    is_text = pd.api.types.infer_dtype(np.asarray(column), skipna=False) == "string"
+    return column.dtype.kind in "biu" or is_text
+
+
+def _fail(row: Row, missing: Sequence[str]) -> None:
+    for key in [key for key, value in row.items() if not isinstance(value, str)]:
+        del row[key]
+    cause = f"{', '.join(missing)} could not be computed; check the values and their units"
+    row.update(status="error", message=cause)
+
+
+def _warn(row: Row, warnings: Sequence[str], infinite: Sequence[str]) -> None:
+    notes = [row["message"], *warnings]
+    reserve, required = row.get("reserve_factor"), row.get("required_reserve")
+    # A row may also fail on other grounds, which its own message then gives.
+    if row.get("acceptable") is False and reserve is not None and required and reserve < required:
+        notes.insert(0, f"the reserve factor {reserve:.6g} is below the required {required:g}")
+    if "infinite" not in row["message"]:
+        # An infinite life or reserve is a result, but never one to pass without a word.
+        notes += [f"{key} is infinite" for key in infinite]
+    if message := "; ".join(filter(None, notes)):
+        row.update(status="warning", message=message)
+
+
+def arranged(
+    results: pd.DataFrame, labels: list[Mapping[str, str]], stage: Stage[Any, Any]
+) -> tuple[pd.DataFrame, list[str]]:
+    """The table with its columns in order, and the names that the user's own have in it."""
+    fixed = list(dict.fromkeys([*LEADING, *stage.columns, *COMPARISON]))
+    others = [c for c in results if c not in fixed and c != "message" and results[c].notna().any()]
+    results = results.reindex(columns=[*fixed, *others, "message"])
+    carried = pd.DataFrame(labels, index=results.index).drop(columns="group", errors="ignore")
+    names = []
+    for column in carried:
+        # A user's column never takes the place of one of ours.
+        name = str(column)
+        while name in results or name in _RESERVED:
+            name = f"input_{name}"
+        results.insert(len(results.columns) - 1, name, carried[column])
+        names.append(name)
+    return results, names

@@ -1,0 +1,45 @@
+"""Shares array work among threads, where a run has cores to spare. Results never depend on it."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from typing import TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_MOST = 4  # the interpreter's lock leaves little for more to gain
+_allowed: ContextVar[int] = ContextVar("threads", default=1)
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def spare_threads() -> int:
+    """For a process that has no others beside it. Schedulers set OMP_NUM_THREADS to their grant."""
+    granted = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(usable_cores(), _MOST, (granted.isdecimal() and int(granted)) or _MOST)
+
+
+@contextmanager
+def allowing(count: int) -> Iterator[None]:
+    token = _allowed.set(count)
+    try:
+        yield
+    finally:
+        _allowed.reset(token)
+
+
+def side_by_side(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+    """`work` on each item, in their order. Each must be brief, since Ctrl-C waits for it."""
+    count = min(_allowed.get(), len(items))
+    if count < 2:
+        return [work(item) for item in items]
+    # A thread starts with an empty context, without numpy's error settings or the record of inputs.
+    with allowing(1):
+        contexts = [copy_context() for _ in items]
+    with ThreadPoolExecutor(count) as pool:
+        return list(pool.map(lambda context, item: context.run(work, item), contexts, items))
