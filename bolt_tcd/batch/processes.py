@@ -18,6 +18,7 @@ from bolt_tcd.batch.work import Done, Item, Site, perform_task
 from bolt_tcd.errors import InputError
 
 _GRACE_SECONDS = 3
+_working = _told_to_stop = False  # in a worker
 
 
 class _Lane:
@@ -29,9 +30,11 @@ class _Lane:
         with inherited_by_workers():
             self.pid = self.pool.submit(os.getpid)
         self.task: Pending | None = None
+        self.used = False
 
     def stop(self) -> None:
-        if self.task and not self.task.done() and not self.pid.exception():
+        # Ctrl-C may come after a task is sent and before it is noted, so idle workers are told too.
+        if self.used and not self.pid.exception():
             with suppress(OSError):
                 os.kill(self.pid.result(), signal.SIGTERM)
         self.pool.shutdown(cancel_futures=True)
@@ -55,6 +58,7 @@ class Processes:
             lane = _Lane()
             self._lanes += [lane] if self._lanes else [lane, _Lane()]
         try:
+            lane.used = True
             lane.task = lane.pool.submit(_perform, site, items)
         except BrokenProcessPool as error:
             lane.task = Pending()
@@ -67,7 +71,7 @@ class Processes:
         if not isinstance(future.exception(), BrokenProcessPool):
             return future.result()
         self._lanes.remove(lane)
-        lane.stop()
+        lane.pool.shutdown()
         self._stillborn += lane.pid.exception() is not None
         if self._stillborn > 1:
             remedy = "a script must call assess() under `if __name__ == '__main__':`"
@@ -88,6 +92,7 @@ class Processes:
 def _start_worker() -> None:
     warnings.simplefilter("ignore")
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, _stop)
     threading.Thread(target=_end_with_parent, daemon=True).start()
 
 
@@ -100,16 +105,23 @@ def _end_with_parent() -> None:
     os._exit(1)
 
 
-def _perform(site: Site, items: Sequence[Item]) -> list[Done]:
-    """Told to stop, a worker unwinds first, so that its solver does not outlive it."""
-
-    def unwind(*_: Any) -> None:
+def _stop(*_: Any) -> None:
+    """Between tasks it only takes note: the pool would wait for ever on a half-sent result."""
+    global _told_to_stop
+    _told_to_stop = True
+    if _working:
         raise KeyboardInterrupt
 
-    signal.signal(signal.SIGTERM, unwind)
+
+def _perform(site: Site, items: Sequence[Item]) -> list[Done]:
+    """Told to stop, a worker unwinds first, so that its solver does not outlive it."""
+    global _working
     try:
-        return perform_task(site, items)
+        _working = True
+        if not _told_to_stop:
+            return perform_task(site, items)
     except KeyboardInterrupt:
-        os._exit(1)
+        pass
     finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+        _working = False
+    os._exit(1)

@@ -7,6 +7,7 @@ import sys
 import time
 from pathlib import Path
 
+from bolt_tcd.batch import processes
 from tests.support import ROOT, tcd, write
 from tests.support.meshes import grid_mesh, kirsch, ring, write_vtu
 
@@ -82,3 +83,15 @@ def wait_for(condition, seconds=90):
         assert time.monotonic() < deadline, "it did not happen in time"
         time.sleep(0.02)
     return found
+
+
+def hold_as_a_task():
+    """For a worker: writes its process id into `held`, and `finished` if nothing stops it."""
+
+    def hold(*_):
+        Path("held").write_text(str(os.getpid()))
+        time.sleep(20)
+        Path("finished").touch()
+
+    processes.perform_task = hold
+    processes._perform(None, ())

@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+from concurrent.futures.process import BrokenProcessPool, ProcessPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import psutil
 import pytest
 
 import bolt_tcd
+from bolt_tcd.batch import processes as pools
 from tests.batch import jobs
 from tests.batch.jobs import OUT, assessment, contents, finish, run, specimen, wait_for
 from tests.support import write
@@ -113,6 +115,31 @@ def test_workers_end_with_their_run(serial, number, status):
     assert (found, "Traceback" in stderr) == (status, False)
     wait_for(lambda: ended(worker), 20)
     assert not (OUT / "manifest.json").exists()
+
+
+def test_an_interrupt_just_as_a_task_is_sent_stops_its_worker(serial, monkeypatch):
+    submit = ProcessPoolExecutor.submit
+
+    def interrupted(pool, work, *arguments):
+        if not arguments:
+            return submit(pool, work)
+        submit(pool, jobs.hold_as_a_task)
+        held()
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(ProcessPoolExecutor, "submit", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        bolt_tcd.assess("job.yaml", jobs=2)
+    assert ended(held()) and not Path("finished").exists()
+
+
+def test_a_worker_told_to_stop_between_tasks_lives_until_the_next():
+    lane = pools._Lane()
+    os.kill(lane.pid.result(), signal.SIGTERM)
+    assert lane.pool.submit(len, "whole").result() == 5
+    assert isinstance(lane.pool.submit(jobs.hold_as_a_task).exception(), BrokenProcessPool)
+    lane.stop()
+    assert not Path("held").exists()
 
 
 @contextmanager
