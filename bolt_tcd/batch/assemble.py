@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from bolt_tcd.batch.results import arranged, completed
+from bolt_tcd.batch.results import Placed, arranged, completed, placed, with_numbers
 from bolt_tcd.batch.stack import stack
 from bolt_tcd.batch.work import contained
 from bolt_tcd.errors import InputError
@@ -26,6 +26,7 @@ def assemble(
     name = assessment.name
     rows: list[Row] = []
     notes: list[list[str]] = []
+    numbers: list[Placed] = []
     labels: list[Mapping[str, str]] = []
     pieces: dict[str, list[Columns]] = {"curves": []}
     for material, each in prepared.items():
@@ -37,6 +38,7 @@ def assemble(
         named = {"assessment": name, "specimen": entry.id}
         given = {k: v for k, v in (("material", material), ("group", entry.group)) if v}
         whose = named | given
+        numbers += placed(outcome, len(rows))
         rows += [row | whose for row in outcome.rows]
         notes += [[*entry.warnings, *warnings]] * len(outcome.rows)
         labels += [entry.labels] * len(outcome.rows)
@@ -44,7 +46,8 @@ def assemble(
             owner = named | ({"group": entry.group} if entry.group and table != "curves" else {})
             pieces.setdefault(table, []).extend({**owner, **part} for part in parts)
 
-    results, carried = arranged(completed(rows, notes), labels, stage)
+    results = with_numbers(completed(rows, notes), numbers, stage.row_keys)
+    results, carried = arranged(results, labels, stage)
     summary = summarise(stage.compared(results)).assign(assessment=name)
     tables = {"results": results, "summary": summary[list(SUMMARY_COLUMNS)]}
     tables |= {table: stack(parts) for table, parts in pieces.items() if parts}

@@ -7,8 +7,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from bolt_tcd.stages.base import Row, Stage
+from bolt_tcd.arrays import Floats, Ints
+from bolt_tcd.stages.base import Outcome, Row, Stage
 from bolt_tcd.stages.rows import COMPARISON, LEADING
+
+Placed = tuple[Ints, Mapping[str, Floats | None]]
 
 _RESERVED = ("acceptable", "observed", "governing", "path", "criterion", "life_cycles")
 
@@ -59,6 +62,41 @@ def _warn(row: Row, warnings: Sequence[str], infinite: Sequence[str]) -> None:
         row.update(status="warning", message=message)
 
 
+def placed(outcome: Outcome, first: int) -> list[Placed]:
+    """Each piece of its `numbers` with its rows in a table where the outcome starts at `first`."""
+    if not outcome.numbers:
+        return []
+    sound = first + np.flatnonzero([row["status"] != "error" for row in outcome.rows])
+    sizes = [max((len(v) for v in p.values() if v is not None), default=0) for p in outcome.numbers]
+    assert sum(sizes) == len(sound), "an outcome's numbers do not match its rows"
+    return list(zip(np.split(sound, np.cumsum(sizes)[:-1]), outcome.numbers, strict=True))
+
+
+def with_numbers(
+    results: pd.DataFrame, pieces: Sequence[Placed], after: Sequence[str]
+) -> pd.DataFrame:
+    """Their columns stand behind the last of `after`, and are blank where a row has failed."""
+    if not pieces:
+        return results
+    filled: dict[str, Floats] = {}
+    for rows, piece in pieces:
+        for name, values in piece.items():
+            if values is None:
+                continue
+            if name not in filled:
+                own = results.get(name, np.full(len(results), np.nan))
+                filled[name] = np.array(own, float)
+            filled[name][rows] = values
+    failed = (results["status"] == "error").to_numpy()
+    for column in filled.values():
+        column[failed] = np.nan
+    names = list(results)
+    cut = max(map(names.index, after)) + 1
+    order = dict.fromkeys([*names[:cut], *(n for _, piece in pieces for n in piece), *names[cut:]])
+    columns = dict(results.items()) | filled
+    return pd.DataFrame({name: columns[name] for name in order if name in columns})
+
+
 def arranged(
     results: pd.DataFrame, labels: list[Mapping[str, str]], stage: Stage[Any, Any]
 ) -> tuple[pd.DataFrame, list[str]]:
@@ -66,7 +104,8 @@ def arranged(
     fixed = list(dict.fromkeys([*LEADING, *stage.columns, *COMPARISON]))
     others = [c for c in results if c not in fixed and c != "message" and results[c].notna().any()]
     results = results.reindex(columns=[*fixed, *others, "message"])
-    carried = pd.DataFrame(labels, index=results.index).drop(columns="group", errors="ignore")
+    carried = pd.DataFrame(labels if any(labels) else None, index=results.index)
+    carried = carried.drop(columns="group", errors="ignore")
     names = []
     for column in carried:
         # A user's column never takes the place of one of ours.

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
+from bolt_tcd.arrays import Floats
 from bolt_tcd.errors import InputError
 from bolt_tcd.job.keys import Keys, Schema, Specimen
 from bolt_tcd.stages.charts import Chart
@@ -28,6 +29,9 @@ class Outcome:
 
     rows: list[Row]
     tables: dict[str, list[Columns]] = field(default_factory=dict)
+    # For thousands of rows: more of their columns, as finite floats, in pieces that follow the
+    # rows that are no errors. A name with None only gives its place to a column of the rows.
+    numbers: list[Mapping[str, Floats | None]] = field(default_factory=list)
 
 
 @dataclass

@@ -15,6 +15,13 @@ SUMMARY_COLUMNS = (
     "cov",
     "mean_pred_over_test",
 )
+_MEANS = {
+    "size": "mae_pct",
+    "error": "mean_error_pct",
+    "within": "within_20_pct",
+    "ratio": "mean_test_over_pred",
+    "inverse": "mean_pred_over_test",
+}
 
 
 def summarise(rows: pd.DataFrame, by: tuple[str, ...] = ("path", "criterion")) -> pd.DataFrame:
@@ -41,14 +48,8 @@ def summarise(rows: pd.DataFrame, by: tuple[str, ...] = ("path", "criterion")) -
     grouped = values[values["group"] != ""].replace({"group": {"all": "all (group)"}})
     first_seen = pd.factorize(grouped["group"])[0].argsort(kind="stable")
     both = pd.concat([values.assign(group="all"), grouped.iloc[first_seen]])
-    summary = both.groupby(["group", *by], sort=False).agg(
-        n=("ratio", "count"),
-        mae_pct=("size", "mean"),
-        mean_error_pct=("error", "mean"),
-        within_20_pct=("within", "mean"),
-        mean_test_over_pred=("ratio", "mean"),
-        cov=("ratio", "std"),
-        mean_pred_over_test=("inverse", "mean"),
-    )
-    summary["cov"] /= summary["mean_test_over_pred"]
+    groups = both.groupby(["group", *by], sort=False)
+    summary = groups[list(_MEANS)].mean().rename(columns=_MEANS)
+    summary.insert(0, "n", groups["ratio"].count())
+    summary.insert(5, "cov", groups["ratio"].std() / summary["mean_test_over_pred"])
     return summary.reset_index()

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import bolt_tcd
-from bolt_tcd.stages.welds import tabulate
+from bolt_tcd.stages.welds import enlo_sed, tabulate
 from bolt_tcd.stages.welds.enlo_sed import STAGE
 from tests.batch.jobs import reused
 from tests.support import tcd, write
@@ -100,6 +100,28 @@ def test_threads_and_the_cache_change_no_table(method, monkeypatch):
     assert reused(Path("out")) == 1
     for name in fresh:
         pd.testing.assert_frame_equal(cached[name], fresh[name], check_exact=True)
+
+
+@pytest.mark.parametrize("batch", [10, 1000])
+def test_numbers_stay_with_their_rows_among_failed_ones(batch, monkeypatch):
+    monkeypatch.setattr(tabulate, "_BATCH_ROWS", batch)
+    sound = enlo_sed.resultants
+
+    def spoilt(lines, loads, about):
+        return np.where(lines.counts == 8, np.nan, sound(lines, loads, about))  # of W4
+
+    monkeypatch.setattr(enlo_sed, "resultants", spoilt)
+    table = many_welds()
+    table = table.drop(table.index[table["weld"] == "W2"][-1])
+    rows = enlo(table, {"welds": "W9"}, {}, {"welds": "W6"}, thickness=None, into=None).results
+    assert list(rows["status"] == "error") == [1, 0, 0, 1, 0, 0, 1, 1, *[0] * 8]
+    assert rows["message"][6].startswith("resultant_fx_N, ")
+    good = rows[rows["status"] != "error"]
+    weld, factor = good["weld"].str[1].astype(int), good["case"].map({"a": 1, "b": 2})
+    assert list(good["s_enlo_MPa"]) == pytest.approx(list(10 * weld * factor))
+    assert list(good["thickness_mm"]) == pytest.approx(list(3 + weld / 4))
+    assert good["resultant_my_Nmm"].notna().all()
+    assert rows.drop(good.index).select_dtypes(float).isna().all(axis=None)
 
 
 def test_curves_can_be_kept_to_each_lines_worst_case():

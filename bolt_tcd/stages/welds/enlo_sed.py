@@ -185,7 +185,7 @@ def _assess(
         *((np.array(True), text) for text in band_warnings(keys, modulus)),
     ]
     resultant = findings.combined(resultants(lines, found.loads, lines.centroids))
-    return findings.outcome(at_peak, along, resultant, cautions)
+    return findings.outcome(at_peak, along, resultant, cautions, ["sed_Nmm_mm3"])
 
 
 def _offset(found: LineLoads, axes: Floats, stated: float | None) -> Floats | float:

@@ -1,6 +1,6 @@
 """From arrays over many lines and load cases to rows, with each line's faults kept its own."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import chain, pairwise
@@ -103,6 +103,7 @@ def _renamed(names: Iterable[str] | Repeated, labels: Mapping[str, str]) -> Any:
 def joined(outcomes: Sequence[Outcome]) -> Outcome:
     whole = Outcome([row for outcome in outcomes for row in outcome.rows])
     for outcome in outcomes:
+        whole.numbers += outcome.numbers
         for name, parts in outcome.tables.items():
             whole.tables.setdefault(name, []).extend(parts)
     return whole
@@ -141,15 +142,25 @@ class Findings:
         along: Arrays,
         resultant: Floats,
         cautions: Sequence[tuple[Bools, str]],
+        read_later: Collection[str],
     ) -> Outcome:
-        """`along` is by (rows, segments) or by segment; `resultant` is about the centroids."""
+        """`along` is by (rows, segments) or by segment; `resultant` is about the centroids.
+
+        Of the numbers at the peak, only those `read_later` are sure to be in the outcome's rows.
+        """
         lines, names = self.found.lines, list(self.found.names)
         about = np.broadcast_to(self.keys.about or lines.centroids, (len(lines), 3))
         force, moment = resultant
         moment = moment + np.cross((lines.centroids - about).T[:, None], force, axis=0)
         columns = {**at_peak, **dict(zip(_RESULTANTS, [*force, *moment], strict=True))}
-        rows = self._rows(columns, cautions)
-        described = {
+        numbers = {
+            name: self._by_row(values)
+            if name not in read_later and values.dtype == float and np.isfinite(values).all()
+            else None
+            for name, values in columns.items()
+        }
+        rows = self._rows({n: v for n, v in columns.items() if numbers[n] is None}, cautions)
+        described: Columns = {
             "weld": names,
             "segments": lines.segment_counts,
             "order": "quadratic" if lines.order == 2 else "linear",
@@ -158,15 +169,14 @@ class Findings:
             **coordinates(lines.points[lines.first_node], "start_"),
             **coordinates(about, "about_"),
         }
-        return Outcome(rows, {"curves": self._curves(names, along), "lines": [described]})
+        tables = {"curves": self._curves(names, along), "lines": [described]}
+        return Outcome(rows, tables, [numbers])
+
+    def _by_row(self, values: np.ndarray) -> np.ndarray:
+        return np.broadcast_to(values, self.peaks.shape).T.ravel()
 
     def _rows(self, columns: Arrays, cautions: Sequence[tuple[Bools, str]]) -> list[Row]:
         found, lives, (count, _) = self.found, self.lives, self.peaks.shape
-
-        def by_row(values: np.ndarray) -> list[Any]:
-            listed: list[Any] = np.broadcast_to(values, self.peaks.shape).T.ravel().tolist()
-            return listed
-
         notes = [own for own in found.warnings for _ in range(count)]
         for where, text in cautions:
             for row, line in np.argwhere(np.broadcast_to(where, self.peaks.shape)).tolist():
@@ -179,13 +189,15 @@ class Findings:
         each = lives.values.shape[1] // len(found.lines.line)  # points to a segment
         spans = [slice(*ends) for ends in pairwise([*found.lines.first_segment * each, None])]
         places = self.rows, self.peaks, lives.life(self.peaks), np.array(spans)
-        verdicts = map(partial(verdict, self.keys, lives), *map(by_row, places))
+        verdicts = map(
+            partial(verdict, self.keys, lives), *(self._by_row(v).tolist() for v in places)
+        )
+        cells = zip(*(self._by_row(v).tolist() for v in named.values()), strict=True)
         # Copying a whole row is quicker than growing one.
         blank, rows = assessed() | dict.fromkeys(named), []
-        cells = zip(*map(by_row, named.values()), strict=True)
         for values, own, (judged, warnings) in zip(cells, notes, verdicts, strict=True):
             rows.append(whole := blank | judged)
-            whole.update(zip(named, values, strict=False))
+            whole.update(zip(named, values, strict=True))
             if own or warnings:
                 whole.update(assessed([*own, *warnings]))
         return rows

@@ -33,6 +33,7 @@ from bolt_tcd.stages.welds.tfa_keys import TfaSpecimen
 _CANCELLING = 0.05  # the mean line force over the mean of its size, below which it is no nominal
 _NOISE = 1e-4  # of the other loads: a line force below it is the solver's round-off
 _MOST_BENDING = 0.9  # as a degree of bending; the paper's joints reach about 0.75
+_READ_LATER = ("line_force_N_mm", "sigma_w_MPa", "tau_w_MPa", "fcf", "normal_force_N")
 
 
 class TfaStage(WeldStage[TfaSpecimen, Keys]):
@@ -167,7 +168,7 @@ def _assess(fillets: Fillets, keys: TfaSpecimen, context: Context, names: Sequen
             "give nominal: beam or nominal_line_force:",
         ),
     ]
-    return findings.outcome(at_peak, along, resultant, cautions)
+    return findings.outcome(at_peak, along, resultant, cautions, _READ_LATER)
 
 
 def _share(inner: Sequence[Row], outer: Sequence[Row]) -> None:
