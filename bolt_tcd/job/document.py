@@ -4,6 +4,7 @@ Every scalar stays as typed and the schema gives it its type, so `2e6` is a numb
 wanted, and `001` and `NO` are ids where an id is.
 """
 
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,6 +20,8 @@ _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
 # A double-quoted file name with backslashes, in which YAML would read \t and \n as escapes.
 _WINDOWS_PATH = re.compile(r'''(?<=[\s\[{,:])"((?=[^"\n]*\\)[^"\n]*\.[A-Za-z]\w{0,4})"''')
+# How YAML and JSON libraries write a name that has letters beyond ASCII.
+_ESCAPED = re.compile(r"(?:[^\\]|\\\\|\\x[A-F][0-9A-F]|\\u(?!00[0-9])[0-9a-fA-F]{4})*")
 
 
 class Map(dict[str, Any]):
@@ -50,7 +53,7 @@ def line_of(node: Any, keys: tuple[str | int, ...], line: int | None = None) -> 
 def read_document(path: Path, faults: list[InputError]) -> Any:
     """The file's content. Faults that leave the rest readable are added to `faults`."""
     text = decode(read_bytes(path, limits.JOB_BYTES), path, names=True)
-    text = _WINDOWS_PATH.sub(lambda match: '"' + re.sub(r"\\\\?", r"\\\\", match[1]) + '"', text)
+    text = _WINDOWS_PATH.sub(lambda match: f'"{_as_meant(match[1], path.parent)}"', text)
     # Text pasted from a page or a document is often indented with no-break spaces.
     text = text.replace("\xa0", " ")
     try:
@@ -68,6 +71,13 @@ def read_document(path: Path, faults: list[InputError]) -> Any:
         raise InputError(
             f"this is not valid YAML ({problem})", remedy, file=path, line=line
         ) from None
+
+
+def _as_meant(name: str, folder: Path) -> str:
+    """Its backslashes part folders, unless they can all be escapes and there is no such file."""
+    if _ESCAPED.fullmatch(name) and not os.path.exists(folder / re.sub(r"\\\\?", "/", name)):
+        return name
+    return re.sub(r"\\\\?", r"\\\\", name)
 
 
 class _Builder:

@@ -1,8 +1,11 @@
 """Units, YAML's traps, and specimens in tables."""
 
+import json
+
 import numpy as np
 import pint
 import pytest
+import yaml
 
 from bolt_tcd import units
 from bolt_tcd.job.values import to_quantity
@@ -57,6 +60,24 @@ def test_yaml_traps():
     ).results
     assert list(results["specimen"]) == ["001", "NO", "1.10", "2026-01-02", "1:30"]
     assert list(results["load_pred_N"]) == [4e6] * 4 + [20]
+
+
+@pytest.mark.parametrize("dump", [yaml.safe_dump, json.dumps])
+@pytest.mark.parametrize("name", ["Süd/é.csv", "Süd\\new.csv", "試験.csv"])
+def test_a_job_written_by_a_script_may_escape_its_letters(dump, name):
+    write(name.replace("\\", "/"), "distance,stress\n0,500\n1,500\n")
+    specimens = [{"id": "a", "paths": {"p": name}}]
+    text = dump(yaml.safe_load(HEAD) | {"assessments": [{"method": "tcd", "specimens": specimens}]})
+    assert text.isascii()
+    row = assess(text).results.iloc[0]
+    assert row["sigma_eff_MPa"] == 500, row["message"]
+
+
+def test_a_windows_path_that_looks_like_an_escape():
+    write("runs/xE1.csv", "distance,stress\n0,500\n1,500\n")
+    write("runsá.csv", "distance,stress\n0,1\n1,1\n")
+    results = assess(HEAD + r'  specimens: [{id: a, paths: {p: "runs\xE1.csv"}}]').results
+    assert results["sigma_eff_MPa"][0] == 500
 
 
 @pytest.mark.parametrize(
