@@ -12,8 +12,9 @@ import pandas as pd
 from bolt_tcd.batch.manifest import Manifest, read_manifest, stored_bytes
 from bolt_tcd.errors import InputError
 from bolt_tcd.readers.files import decode
+from bolt_tcd.report.cells import unguarded
 from bolt_tcd.report.model import Run
-from bolt_tcd.report.text import to_text, unguarded
+from bolt_tcd.report.text import to_text
 
 _COMMA_NUMBER = re.compile(r"-?\d+,\d+(?:[eE][+-]?\d+)?")
 _BOOLEANS = {"True": True, "False": False}

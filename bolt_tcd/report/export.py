@@ -9,6 +9,7 @@ from bolt_tcd.errors import InputError, listing
 from bolt_tcd.fe.mesh import Mesh
 from bolt_tcd.fe.result import Face, FEResult
 from bolt_tcd.fe.stress import COMPONENTS
+from bolt_tcd.report.cells import guarded, quoted
 
 _ROWS_AT_ONCE = 4_096
 
@@ -90,10 +91,4 @@ class Export:
 def _names(ids: Ints, labels: Mapping[int, str] | None) -> list[str]:
     if labels is None:
         return list(map(str, ids.tolist()))
-    return [_as_cell(labels.get(number, str(number))) for number in ids.tolist()]
-
-
-def _as_cell(text: str) -> str:
-    """Quoted where need be, and never a spreadsheet's formula."""
-    text = "'" + text if text[:1] in "=+-@" else text
-    return '"' + text.replace('"', '""') + '"' if set(text) & set(',"\n') else text
+    return [quoted(guarded(labels.get(number, str(number)))) for number in ids.tolist()]

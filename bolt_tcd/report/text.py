@@ -11,22 +11,13 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from bolt_tcd.report.cells import guarded, quoted
+
 TextFormat = Literal["csv", "tsv", "json"]
 
 _ROWS_AT_ONCE = 50_000
-# Leading apostrophes count too, so that the guard can always be taken off again.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _NEGATIVE = re.compile(r"-\d+(?:[.,]\d+)?")
 _NAMES = ("assessment", "specimen", "material", "group", "path", "row")
-
-
-def guarded(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula."""
-    return f"'{text}" if _FORMULA.match(text) else text
-
-
-def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
 def to_text(table: pd.DataFrame, format: TextFormat = "csv", decimal_comma: bool = False) -> str:
@@ -55,9 +46,7 @@ def text_pieces(table: pd.DataFrame, format: TextFormat, decimal_comma: bool) ->
             return numbers(np.array([value]))[0]
         if not isinstance(value, str):
             return "" if pd.isna(value) else str(value)
-        text = value if not is_name and _NEGATIVE.fullmatch(value) else guarded(value)
-        # Any separator is quoted: a spreadsheet may split at another than ours.
-        return '"' + text.replace('"', '""') + '"' if re.search('[",;\t\r\n]', text) else text
+        return quoted(value if not is_name and _NEGATIVE.fullmatch(value) else guarded(value))
 
     yield separator.join(cell(str(name), True) for name in table) + "\n"
     for part in _parts(table):

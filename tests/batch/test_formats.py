@@ -11,7 +11,8 @@ import pandas as pd
 import pytest
 
 from bolt_tcd.report import workbook
-from bolt_tcd.report.text import guarded, to_file, to_text, unguarded
+from bolt_tcd.report.cells import guarded, unguarded
+from bolt_tcd.report.text import to_file, to_text
 from tests.batch.jobs import OUT, assessment, contents, run, specimen, write_job
 from tests.support import program
 

@@ -118,4 +118,4 @@ def test_the_jobs_decimal_comma_gives_way_to_a_result_tables_points(square):
     job = {"units": "mm-N", "decimal": ",", "materials": {"m": {"sigma0": 500, "L": 0.4}}}
     rows = assess(job | {"assessments": [keys | {"specimens": specimens}]}).results
     assert rows["sigma_eff_MPa"][0] == pytest.approx(985.321), rows["message"][0]
-    assert "ambiguous" in rows["message"][1]
+    assert "ambiguous" in rows["message"][1] and "result_decimal:" in rows["message"][1]
