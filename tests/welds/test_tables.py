@@ -1,5 +1,7 @@
 """Tables of nodal loads: their forms, many welds and cases in one, and their faults."""
 
+import gc
+import weakref
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +9,8 @@ import pandas as pd
 import pytest
 
 import bolt_tcd
+from bolt_tcd.batch import assemble
+from bolt_tcd.readers.line_loads import LoadTable
 from bolt_tcd.stages.welds import enlo_sed, tabulate
 from bolt_tcd.stages.welds.enlo_sed import STAGE
 from tests.batch.jobs import reused
@@ -122,6 +126,18 @@ def test_numbers_stay_with_their_rows_among_failed_ones(batch, monkeypatch):
     assert list(good["thickness_mm"]) == pytest.approx(list(3 + weld / 4))
     assert good["resultant_my_Nmm"].notna().all()
     assert rows.drop(good.index).select_dtypes(float).isna().all(axis=None)
+
+
+def test_the_loads_are_freed_before_the_tables_are_made(monkeypatch):
+    read, stack, tables, alive = LoadTable.__init__, assemble.stack, weakref.WeakSet(), []
+    monkeypatch.setattr(LoadTable, "__init__", lambda t, *a: tables.add(t) or read(t, *a))
+    monkeypatch.setattr(assemble, "stack", lambda parts: alive.append(len(tables)) or stack(parts))
+    gc.disable()  # a cycle would hold them until some later collection
+    try:
+        enlo(many_welds(), thickness=None, into=None)
+    finally:
+        gc.enable()
+    assert set(alive) == {0}
 
 
 def test_curves_can_be_kept_to_each_lines_worst_case():

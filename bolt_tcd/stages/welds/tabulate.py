@@ -36,19 +36,23 @@ class Source(Protocol):
 def _attempts(
     source: Source, work: Callable[[Sequence[str]], T], threaded: bool = False
 ) -> list[tuple[Sequence[str], T | InputError]]:
-    """Works on many lines at a time. A batch that fails is halved until the fault stands alone."""
-
-    def attempt(batch: Sequence[str]) -> list[tuple[Sequence[str], T | InputError]]:
-        try:
-            return [(batch, work(batch))]
-        except InputError as error:
-            if len(batch) == 1:
-                return [(batch, error.with_traceback(None))]
-        return attempt(batch[: len(batch) // 2]) + attempt(batch[len(batch) // 2 :])
-
+    """Works on many lines at a time."""
     cuts = np.flatnonzero(np.diff(np.cumsum(source.sizes) // _BATCH_ROWS)) + 1
     batches = [source.names[start:end] for start, end in pairwise([0, *cuts, len(source.names)])]
+    attempt = partial(_attempt, work)
     return list(chain(*(side_by_side(attempt, batches) if threaded else map(attempt, batches))))
+
+
+def _attempt(
+    work: Callable[[Sequence[str]], T], batch: Sequence[str]
+) -> list[tuple[Sequence[str], T | InputError]]:
+    """A batch that fails is halved until the fault stands alone."""
+    try:
+        return [(batch, work(batch))]
+    except InputError as error:
+        if len(batch) == 1:
+            return [(batch, error.with_traceback(None))]
+    return _attempt(work, batch[: len(batch) // 2]) + _attempt(work, batch[len(batch) // 2 :])
 
 
 def faults_of(source: Source, work: Callable[[Sequence[str]], object]) -> list[InputError]:
