@@ -1,6 +1,7 @@
 """Shares array work among threads, where a run has cores to spare. Results never depend on it."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -38,8 +39,27 @@ def side_by_side(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
     count = min(_allowed.get(), len(items))
     if count < 2:
         return [work(item) for item in items]
-    # A thread starts with an empty context, without numpy's error settings or the record of inputs.
-    with allowing(1):
-        contexts = [copy_context() for _ in items]
-    with ThreadPoolExecutor(count) as pool:
-        return list(pool.map(lambda context, item: context.run(work, item), contexts, items))
+    waiting, results = deque(range(len(items))), {}
+
+    def take_turns() -> None:
+        try:
+            while (index := _next(waiting)) is not None:
+                results[index] = work(items[index])
+        finally:
+            waiting.clear()  # after a fault or Ctrl-C, the others start nothing more
+
+    with allowing(1), ThreadPoolExecutor(count - 1) as pool:
+        # A new thread would lack numpy's error settings and the record of inputs.
+        helpers = [pool.submit(copy_context().run, take_turns) for _ in range(count - 1)]
+        # This thread works too. Memory that it has freed is then used again, which is quicker.
+        take_turns()
+        for helper in helpers:
+            helper.result()
+    return [results[index] for index in range(len(items))]
+
+
+def _next(waiting: deque[int]) -> int | None:
+    try:
+        return waiting.popleft()
+    except IndexError:
+        return None

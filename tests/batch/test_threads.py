@@ -33,12 +33,31 @@ def test_work_runs_at_once_keeps_its_order_and_starts_no_further_threads():
 
 
 def test_inputs_are_recorded_and_numpy_keeps_its_settings():
-    paths = [Path("a"), Path("b")]
+    paths, meeting = [Path("a"), Path("b")], threading.Barrier(2, timeout=20)
+
+    def work(path):
+        meeting.wait()
+        note_input(path)
+        return np.geterr()["divide"]
+
     with allowing(2), recording() as seen, np.errstate(divide="raise"):
-        side_by_side(note_input, paths)
-        with pytest.raises(FloatingPointError):
-            side_by_side(np.reciprocal, [1.0, 0.0])
+        assert side_by_side(work, paths) == ["raise", "raise"]
     assert seen == set(paths)
+
+
+@pytest.mark.parametrize("in_caller", [True, False])
+def test_a_fault_in_any_thread_ends_the_work(in_caller):
+    caller, started = threading.get_ident(), []
+
+    def work(item):
+        started.append(item)
+        if (threading.get_ident() == caller) == in_caller:
+            raise KeyboardInterrupt
+        time.sleep(0.05)
+
+    with allowing(2), pytest.raises(KeyboardInterrupt):
+        side_by_side(work, range(400))
+    assert len(started) < 400
 
 
 @pytest.mark.parametrize(
