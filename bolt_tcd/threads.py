@@ -34,10 +34,10 @@ def allowing(count: int) -> Iterator[None]:
         _allowed.reset(token)
 
 
-def side_by_side(work: Callable[[T], R], items: Sequence[T]) -> list[R]:
+def side_by_side(work: Callable[[T], R], items: Sequence[T], threaded: bool = True) -> list[R]:
     """`work` on each item, in their order. Each must be brief, since Ctrl-C waits for it."""
     count = min(_allowed.get(), len(items))
-    if count < 2:
+    if count < 2 or not threaded:
         return [work(item) for item in items]
     waiting, results = deque(range(len(items))), {}
 

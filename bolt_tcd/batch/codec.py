@@ -29,8 +29,10 @@ def encode(value: Any) -> bytes:
             return [type(item).__name__, *map(tagged, item)]
         if isinstance(item, Path):
             return ["path", str(item)]
-        if isinstance(item, Picked | Repeated):
+        if isinstance(item, Picked):
             return tagged(np.asarray(item))
+        if isinstance(item, Repeated):
+            return ["repeated", tagged(item.values), tagged(item.counts)]
         if isinstance(item, np.ndarray) and item.dtype.kind == "O":
             if item.size and set(map(type, item.flat)) == {str}:
                 # A name is often repeated for each point of a curve.
@@ -70,6 +72,8 @@ def decode(data: bytes) -> Any:
                 return Path(name)
             case ["names", codes, *names]:
                 return np.array(names, object)[restored(codes)]
+            case ["repeated", values, counts]:
+                return Repeated(restored(values), restored(counts))
             case ["objects", shape, *items]:
                 return np.fromiter(map(restored, items), object, len(items)).reshape(shape)
         raise ValueError("this is not encoded data")

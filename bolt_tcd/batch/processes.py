@@ -30,11 +30,10 @@ class _Lane:
         with inherited_by_workers():
             self.pid = self.pool.submit(os.getpid)
         self.task: Pending | None = None
-        self.used = False
 
     def stop(self) -> None:
         # Ctrl-C may come after a task is sent and before it is noted, so idle workers are told too.
-        if self.used and not self.pid.exception():
+        if not self.pid.exception():
             with suppress(OSError):
                 os.kill(self.pid.result(), signal.SIGTERM)
         self.pool.shutdown(cancel_futures=True)
@@ -58,7 +57,6 @@ class Processes:
             lane = _Lane()
             self._lanes += [lane] if self._lanes else [lane, _Lane()]
         try:
-            lane.used = True
             lane.task = lane.pool.submit(_perform, site, items)
         except BrokenProcessPool as error:
             lane.task = Pending()

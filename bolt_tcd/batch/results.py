@@ -22,9 +22,9 @@ def completed(rows: list[Row], warnings: Sequence[Sequence[str]]) -> pd.DataFram
     doubtful = [str(name) for name, column in results.items() if not _surely_finite(column)]
     lost = False
     for row, own in zip(rows, warnings, strict=True):
-        odd = [key for key in doubtful if isinstance(v := row.get(key), float) and not isfinite(v)]
         if row["status"] == "error":
             continue
+        odd = [key for key in doubtful if isinstance(v := row.get(key), float) and not isfinite(v)]
         if missing := odd and [key for key in odd if isnan(row[key])]:
             lost = True
             _fail(row, missing)

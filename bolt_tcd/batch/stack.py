@@ -37,11 +37,7 @@ def stack(parts: Sequence[Columns]) -> pd.DataFrame:
             piece.values.take(piece.index, out=own, mode="clip")  # the only mode with no copy
 
     starts = np.cumsum([0, *sizes])
-    if starts[-1] > _WORTH_A_THREAD * len(parts):
-        side_by_side(fill, range(len(parts)))
-    elif picked:
-        for index in range(len(parts)):
-            fill(index)
+    side_by_side(fill, range(len(parts)), starts[-1] > _WORTH_A_THREAD * len(parts))
     return pd.DataFrame(columns, copy=False)
 
 

@@ -187,7 +187,7 @@ def _labels(table: Table, names: Sequence[str], default: str) -> tuple[Ints, lis
     if "" in texts:
         row = int((codes == texts.index("")).argmax())
         raise column.fault("this cell is blank", "name it in every row", row)
-    return codes.astype(int, copy=False), texts
+    return codes, texts
 
 
 def _mixed_units(table: Table, by_kind: Mapping[Dimension, Sequence[Column]]) -> list[str]:

@@ -18,9 +18,8 @@ S = TypeVar("S", bound=Specimen)
 M = TypeVar("M", bound=Keys)
 
 Row = dict[str, Any]  # column: text, number, bool or None
-Columns = Mapping[
-    str, Any
-]  # column: an array (see also `deferred`), or one value for all of its rows
+# column: an array (see also `deferred`), or one value for all of its rows
+Columns = Mapping[str, Any]
 
 
 @dataclass

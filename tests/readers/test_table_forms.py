@@ -2,10 +2,12 @@
 
 import codecs
 
+import numpy as np
 import pytest
 
 import bolt_tcd
 from bolt_tcd.readers.tables.read import read_table
+from bolt_tcd.units import FORCE
 from tests.support import assess, write
 from tests.support.forms import FORMS, save
 
@@ -47,6 +49,17 @@ def test_nodal_load_table(form, tmp_path):
     tables = assess(job | {"assessments": [{"method": "enlo-sed", "specimens": [specimen]}]})
     assert tables.exit_status == 0, tables.results["message"][0]
     assert list(tables.curves["s_enlo_MPa"]) == pytest.approx([106.25, 106.25])
+
+
+@every_form
+def test_a_large_table_reads_as_a_small_one_does(form, tmp_path):
+    values = np.random.default_rng(0).normal(size=8000).round(6)
+    rows = [[f"{i % 7:03}", value, 1e-7 + i] for i, value in enumerate(values.tolist())]
+    path = save(([("weld", ""), ("fx", "kN"), ("x", "mm")], rows), form, tmp_path)
+    table = read_table(path, expect=["fx"], labels=["weld"])
+    np.testing.assert_allclose(table.require("fx").numbers(FORCE), 1000 * values)
+    codes, names = table.require("weld").labels()
+    assert (names, list(codes[:8])) == ([f"00{i}" for i in range(7)], [*range(7), 0])
 
 
 JOB = HEAD + "  specimens:\n  - {id: Süd, load: 2.0D+03, paths: {p: {sigma_eff: 5000.0−1}}}\n"
@@ -140,6 +153,13 @@ def test_what_is_ambiguous_names_the_key_that_settles_it(text, words, settled_by
 )
 def test_no_row_is_dropped_silently(text, words):
     assert words in point_stress(text)
+
+
+@pytest.mark.parametrize("cell", ["nan", "inf", "", "1,5,2", "x"])
+def test_a_bad_cell_deep_in_a_large_table(cell):
+    rows = [f"{i / 1000}\t500.25" for i in range(20_000)]
+    rows[15_000] = f"15.0\t{cell}"
+    assert "t.txt:15002: column 'stress'" in point_stress("distance\tstress\n" + "\n".join(rows))
 
 
 @pytest.mark.parametrize(("name", "page"), [("Образец", "cp1251"), ("テストA", "cp932")])

@@ -19,11 +19,7 @@ def structural_stresses(loads: Floats, thickness: Floats, offset: Floats | float
     if np.any(offset):
         mu, mv = mu + offset * fv, mv - offset * fu
     modulus = thickness**2 / 6
-    stresses = np.empty((5, *fu.shape))
-    sections = modulus, thickness, -thickness, thickness, -modulus
-    for load, section, stress in zip((mv, fu, fn, fv, mu), sections, stresses, strict=True):
-        np.divide(load, section, out=stress)
-    return stresses
+    return np.array([mv / modulus, fu / thickness, fn / -thickness, fv / thickness, mu / -modulus])
 
 
 def paper_xi(thickness: Floats) -> Floats:

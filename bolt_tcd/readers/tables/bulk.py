@@ -15,15 +15,14 @@ _PIECE_BLOCKS = 12  # enough to spread the overhead of a call to pandas
 
 
 def read_columns(
-    text: Text, first_line: int, width: int, marks: tuple[str, str], labels: Collection[int]
+    text: Text, first_line: int, width: int, delimiter: str, decimal: str, labels: Collection[int]
 ) -> list[Any] | None:
     """Arrays of finite numbers, and Categoricals; None if anything needs a closer look.
 
-    `marks` are the delimiter and the decimal mark. `labels` stay text, whatever they look like.
+    The columns `labels` stay text, whatever they look like.
     """
     import pandas as pd
 
-    delimiter, decimal = marks
     first_rows = np.maximum(np.cumsum([0, *text.line_counts]) - (first_line - 1), 0)
     numbers = [np.empty(0 if at in labels else first_rows[-1]) for at in range(width)]
 

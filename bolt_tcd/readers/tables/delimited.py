@@ -33,7 +33,7 @@ _WORD = re.compile(r'"([^"]*)"|(\[[^\]]*\]|[^ \t]+)')
 def read_delimited(
     path: Path, text: Text, options: TableOptions, expect: Sequence[str], labels: Sequence[str]
 ) -> Table:
-    stated, sample, start = options.delimiter, text.head(), 0
+    stated, sample, start = options.delimiter, text.head, 0
     if hint := re.match(r'"?sep=(.)"?\n', sample):  # Excel's own
         stated, start = stated or hint[1], hint.end() - 1
     delimiter, head, layout = _best_fit(path, sample[start:], stated, expect)
@@ -56,7 +56,7 @@ def read_delimited(
         return as_typed()
     names = [*labels, *(options.columns[name] for name in labels if name in options.columns)]
     kept = [i for i, h in enumerate(headers) if any(h.unit_as(n) is not None for n in names)]
-    cells = read_columns(text, lines.start, len(headers), (delimiter, decimal[-1]), kept)
+    cells = read_columns(text, lines.start, len(headers), delimiter, decimal[-1], kept)
     if cells is None:
         return as_typed()
     header_line = layout.header_row[0] if layout.header_row else None

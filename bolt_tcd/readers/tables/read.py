@@ -32,7 +32,7 @@ def read_table(
         text = open_text(path, size, options.encoding, names=bool(labels))
         for name in LISTINGS:
             module = import_module(f"bolt_tcd.readers.{name}")
-            if module.is_listing(text.head()):
+            if module.is_listing(text.head):
                 table: Table = module.read_listing(path, text.whole(), options)
                 return table
         return read_delimited(path, text, options, expect, labels)

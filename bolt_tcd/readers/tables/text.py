@@ -1,7 +1,7 @@
 """A table's text in blocks of whole lines, so that a large export is never in memory at once."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from itertools import pairwise
 from pathlib import Path
 
@@ -36,6 +36,7 @@ class Text:
         if scans and read(last - 1, last) != b"\n":
             self.line_counts[-1] += 1
 
+    @cached_property
     def head(self) -> str:
         """Its first whole lines, or all of it if it is short."""
         data = self.read(0, HEAD_BYTES)

@@ -114,7 +114,7 @@ def verdict(
         warnings.append("the life is infinite: no range is high enough to do damage on this curve")
     elif life < LOW_CYCLE * lives.limits[row]:
         warnings.append("the life is under 10 000 cycles, where the curve does not hold")
-    demand = keys.design_cycles if lives.cycles is None else None
+    demand = None if keys.variable else keys.design_cycles
     if lives.cycles is not None and row == len(lives.cases) - 1:
         cycles = float(lives.cycles[point])
         columns["life_repeats"] = life / cycles if cycles else math.inf

@@ -39,8 +39,7 @@ def _attempts(
     """Works on many lines at a time."""
     cuts = np.flatnonzero(np.diff(np.cumsum(source.sizes) // _BATCH_ROWS)) + 1
     batches = [source.names[start:end] for start, end in pairwise([0, *cuts, len(source.names)])]
-    attempt = partial(_attempt, work)
-    return list(chain(*(side_by_side(attempt, batches) if threaded else map(attempt, batches))))
+    return list(chain(*side_by_side(partial(_attempt, work), batches, threaded)))
 
 
 def _attempt(
@@ -180,7 +179,7 @@ class Findings:
         return np.broadcast_to(values, self.peaks.shape).T.ravel()
 
     def _rows(self, columns: Arrays, cautions: Sequence[tuple[Bools, str]]) -> list[Row]:
-        found, lives, (count, _) = self.found, self.lives, self.peaks.shape
+        found, lives, count = self.found, self.lives, len(self.peaks)
         notes = [own for own in found.warnings for _ in range(count)]
         for where, text in cautions:
             for row, line in np.argwhere(np.broadcast_to(where, self.peaks.shape)).tolist():
