@@ -2,11 +2,13 @@
 
 import codecs
 import mmap
+import os
 import re
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from operator import attrgetter
 from pathlib import Path
 
 from bolt_tcd import limits
@@ -56,14 +58,27 @@ def check_file(path: Path, most_bytes: int | None = None) -> int:
 
 
 def read_head(path: Path, size: int = 65_536) -> bytes:
-    return read_range(path, 0, size)
-
-
-def read_range(path: Path, start: int, end: int) -> bytes:
     check_file(path)
     with _reporting(path), path.open("rb") as stream:
-        stream.seek(start)
-        return stream.read(end - start)
+        return stream.read(size)
+
+
+def range_reader(path: Path) -> tuple[Callable[[int, int], bytes], int]:
+    """A reader of byte ranges that never mixes two versions of the file, and the file's size."""
+    check_file(path)
+    stamp = attrgetter("st_size", "st_mtime_ns")
+    with _reporting(path), path.open("rb") as stream:
+        first = stamp(os.fstat(stream.fileno()))
+
+    def read(start: int, end: int) -> bytes:
+        with _reporting(path), path.open("rb") as stream:
+            stream.seek(start)
+            data, now = stream.read(end - start), stamp(os.fstat(stream.fileno()))
+        if now != first:
+            raise InputError("it changed as it was read", "run again once it is whole", file=path)
+        return data
+
+    return read, first[0]
 
 
 def read_bytes(path: Path, most_bytes: int = limits.TEXT_BYTES) -> bytes:

@@ -1,5 +1,6 @@
 """A table that is parsed in pieces, on several threads, reads as a small one does. Synthetic."""
 
+import os
 from pathlib import Path
 
 import numpy as np
@@ -63,7 +64,7 @@ def test_line_ends_keep_it_on_the_quick_path(end, last):
 @pytest.mark.parametrize("extra", ["", "# a note", "weld,node,fx", "----"])
 def test_a_line_that_is_no_row_at_the_start_of_any_piece(extra):
     read(ROWS)
-    source = text.open_text(Path("t.csv"), Path("t.csv").stat().st_size, None, False)
+    source = text.open_text(Path("t.csv"), None, False)
     for at in np.cumsum(source.line_counts)[:-1] - 2:
         table = read([*ROWS[:at], extra, *ROWS[at:]])
         assert_whole(table)
@@ -76,6 +77,14 @@ def test_a_bad_cell_is_named(cell, rows):
     changed = [f"W,{i},{cell}" if i in rows else row for i, row in enumerate(ROWS)]
     with pytest.raises(InputError, match=f"t.csv:{rows[0] + 3}: column 'fx'"):
         read(changed).require("fx").numbers()
+
+
+def test_two_versions_of_a_file_are_never_mixed():
+    table, written = read(ROWS), Path("t.csv").stat().st_mtime
+    read(ROWS[::-1])  # of the same size
+    os.utime("t.csv", (written + 2, written + 2))
+    with pytest.raises(InputError, match=r"t\.csv: it changed as it was read"):
+        table.require("fx").texts()
 
 
 def test_a_wider_row_is_refused():

@@ -25,11 +25,11 @@ def read_table(
     """`expect` holds the column names that mark the header; `labels`, those that hold text."""
     options = options or TableOptions()
     expect = [*expect, *labels, *options.columns.values()]
-    size = check_file(path, limits.TABLE_BYTES)
+    check_file(path, limits.TABLE_BYTES)
     with naming(path):
         if is_workbook(read_head(path, 8)):
             return read_workbook(path, read_bytes(path), options, expect)
-        text = open_text(path, size, options.encoding, names=bool(labels))
+        text = open_text(path, options.encoding, names=bool(labels))
         for name in LISTINGS:
             module = import_module(f"bolt_tcd.readers.{name}")
             if module.is_listing(text.head):

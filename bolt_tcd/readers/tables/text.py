@@ -1,13 +1,13 @@
 """A table's text in blocks of whole lines, so that a large export is never in memory at once."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
-from bolt_tcd.readers.files import decode, read_bytes, read_range
+from bolt_tcd.readers.files import check_file, decode, range_reader, read_bytes
 from bolt_tcd.threads import side_by_side
 
 Span = tuple[int, int]  # of bytes
@@ -56,10 +56,10 @@ class Text:
         return self._size
 
 
-def open_text(path: Path, size: int, encoding: str | None, names: bool) -> Text:
+def open_text(path: Path, encoding: str | None, names: bool) -> Text:
     """The text that `decode` gives. Plain ASCII, as solvers write it, stays in its file."""
-    if size > HEAD_BYTES and not encoding:
-        text = Text(partial(read_range, path), size)
+    if not encoding and check_file(path) > HEAD_BYTES:
+        text = Text(*range_reader(path))
         if text.is_plain:
             return text
     data = decode(read_bytes(path), path, encoding, names).encode(errors="backslashreplace")
@@ -67,8 +67,7 @@ def open_text(path: Path, size: int, encoding: str | None, names: bool) -> Text:
 
 
 def _as_str(data: bytes) -> str:
-    # Only a file that changed after it was scanned can fail here, and the run reports that.
-    return data.decode(errors="replace").replace("\r\n", "\n")
+    return data.decode().replace("\r\n", "\n")
 
 
 def _scan(block: bytes) -> tuple[int, bool]:
